@@ -1,5 +1,4 @@
 import { parseArgs } from "node:util";
-import { setFlagsFromString } from "node:v8";
 import { crossesNetworkInClear } from "@/lib/base/db-connection";
 import { isLocalMode, parseEnv } from "@/lib/base/env";
 import { getServices } from "@/lib/entry/services";
@@ -19,8 +18,6 @@ export const dev = (args: string[]): Promise<void> => serve(args, { dev: true })
 /** Whatever has started is stopped again in reverse order, on a signal and on a failure alike. */
 async function serve(args: string[], { dev }: { dev: boolean }): Promise<void> {
   parseArgs({ args });
-  // What a long stream leaves is old garbage, of which V8 would let several heaps' worth pile up.
-  setFlagsFromString("--heap-growing-percent=20");
   // Next reads these as it loads. It is told that `.env` has been read already.
   Object.assign(process.env, {
     NEXT_TELEMETRY_DISABLED: "1",

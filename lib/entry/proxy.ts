@@ -6,6 +6,7 @@ import { dispatchAlerts } from "@/lib/product/alerts/dispatch";
 import { beginChosenFree } from "@/lib/product/billing/enter-free";
 import { createBreaker } from "@/lib/product/operator/breaker";
 import { createPriceSeeker } from "@/lib/product/operator/price-seeking";
+import { tuneCollector } from "./collector";
 import { getServices, openPool } from "./services";
 
 /** For keys and policies, of which a cold instance reads many. Rounds must not wait for those. */
@@ -39,7 +40,10 @@ declare global {
 }
 
 export function getProxy(): Proxy {
-  return (globalThis.spendGuardProxy ??= wireProxy(getServices(), {
-    pollsOnCalls: Boolean(process.env.VERCEL),
-  }));
+  if (!globalThis.spendGuardProxy) {
+    tuneCollector();
+    const pollsOnCalls = Boolean(process.env.VERCEL);
+    globalThis.spendGuardProxy = wireProxy(getServices(), { pollsOnCalls });
+  }
+  return globalThis.spendGuardProxy;
 }
