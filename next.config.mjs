@@ -7,6 +7,11 @@ const SECURITY_HEADERS = {
   "Permissions-Policy": "camera=(), microphone=(), geolocation=(), payment=()",
 };
 
+// Our own server has loaded these before Next starts. Bundled, they would be in its memory four
+// times over, and calls would stand still while each copy loads. Vercel has no such server,
+// and starts sooner from a bundle.
+const SHARED_PACKAGES = ["@pydantic/genai-prices", "kysely", "resend", "stripe", "undici", "zod"];
+
 /** @type {import("next").NextConfig} */
 const config = {
   poweredByHeader: false,
@@ -24,7 +29,7 @@ const config = {
     preloadEntriesOnStart: false,
   },
   turbopack: { root: import.meta.dirname },
-  serverExternalPackages: ["tinypool"],
+  serverExternalPackages: ["tinypool", ...(process.env.VERCEL ? [] : SHARED_PACKAGES)],
   // These are read by their paths when they are needed, so Vercel must be told to ship them.
   outputFileTracingIncludes: {
     "/docs{,/**}": ["./docs/**/*"],

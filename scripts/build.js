@@ -16,9 +16,9 @@ const COMMAND = {
   stamp: "dist/source-hash",
   sources: [...SHARED_SOURCES, "bin", "cli", "sandbox", "package.json", "scripts/bundle.js"],
   async make() {
-    const { bundle } = await import("./bundle.js");
+    const { bundleCommand } = await import("./bundle.js");
     rmSync(path.join(ROOT, "dist"), { recursive: true, force: true });
-    await bundle({ spendguard: path.join(ROOT, "cli/main.ts") }, path.join(ROOT, "dist"));
+    await bundleCommand(path.join(ROOT, "cli/main.ts"), path.join(ROOT, "dist"));
   },
 };
 

@@ -1,13 +1,24 @@
+import { readFileSync } from "node:fs";
 import { build, stop } from "esbuild";
 
+/** Its index loads Tailwind and a syntax highlighter, which no email uses: 30 MB of a server's memory. */
+const TRIMMED = "@react-email/components";
+
+/** Bundles the `spendguard` command, with what it uses of that one package. */
+export function bundleCommand(entry, outdir) {
+  const { dependencies } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url)));
+  const external = Object.keys(dependencies).filter((name) => name !== TRIMMED);
+  return bundle({ spendguard: entry }, outdir, { external });
+}
+
 /** Bundles our own code for Node. Packages stay outside, in node_modules. */
-export async function bundle(entryPoints, outdir) {
+export async function bundle(entryPoints, outdir, outside = { packages: "external" }) {
   await build({
     entryPoints,
     outdir,
     bundle: true,
     splitting: true,
-    packages: "external",
+    ...outside,
     platform: "node",
     format: "esm",
     target: "node24",
