@@ -3,6 +3,9 @@ import { isoTime } from "./time";
 
 export type { Logger };
 
+const GATHER_MS = 50;
+const MAX_UNWRITTEN_BYTES = 16 * 1024 * 1024;
+
 /** Driver and parser errors carry rows and input in their other fields, so only these are kept. */
 function describeError(error: unknown): Record<string, unknown> {
   if (!(error instanceof Error)) return { type: typeof error };
@@ -24,10 +27,14 @@ export function createLogger(level: string, destination?: DestinationStream): Lo
 
 /** For a server, which logs every call: lines are written many at a time, and soon. */
 export function bufferedOutput(): DestinationStream {
-  return pino.destination({
-    sync: false,
-    minLength: 8 * 1024,
-    maxLength: 16 * 1024 * 1024,
-    periodicFlush: 50,
-  });
+  // Its own `minLength` would measure all that it has gathered again for each line.
+  const output = pino.destination({ sync: false, maxLength: MAX_UNWRITTEN_BYTES });
+  const lines: string[] = [];
+  const flush = (): void => void (lines.length > 0 && output.write(lines.splice(0).join("")));
+  process.prependListener("exit", flush);
+  return {
+    write(line) {
+      if (lines.push(line) === 1) setTimeout(flush, GATHER_MS).unref();
+    },
+  };
 }

@@ -15,6 +15,13 @@ export function formatInstant(at: Date, timeZone = "UTC"): string {
   return `${formatDay(at, timeZone)}, ${time} ${timeZone}`;
 }
 
+const isoSecond = memoize((atMs: number): string => new Date(atMs).toISOString().slice(0, -4));
+
+/** As `toISOString`, which is slow to ask for every call. */
+export function isoTime(atMs: number): string {
+  const partMs = atMs % 1_000;
+  return `${isoSecond(atMs - partMs)}${String(partMs).padStart(3, "0")}Z`;
+}
+
 /** Every call of a round has the same time. */
-export const isoTime = memoize((atMs: number): string => new Date(atMs).toISOString());
 export const timeOfIso = memoize((iso: string): number => Date.parse(iso));

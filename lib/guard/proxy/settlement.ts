@@ -200,10 +200,9 @@ export class Settlement {
     });
     const { outcome, status, cost_nano = 0, duration_ms } = event;
     const project_id = this.#project.id;
-    this.#services.log.info(
-      { event_id: id, project_id, model, outcome, status, cost_nano, duration_ms },
-      "call",
-    );
+    const line = { event_id: id, project_id, model, outcome, status, cost_nano, duration_ms };
+    // The reply goes first.
+    process.nextTick(() => this.#services.log.info(line, "call"));
     if (!charge && this.#call) {
       const isCountedByName = this.#limits.some(
         ({ limit: { metric, scope } }) =>
