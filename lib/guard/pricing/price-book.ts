@@ -52,7 +52,7 @@ export function createPriceBook(provider: Provider, sources: PriceSources = {}):
   return {
     provider,
     isRegional: REGIONAL_HOST.test(baseUrl ?? ""),
-    find: (model) => found.memo(model) || null,
+    find: (model) => (found.get(model) ?? found.memo(model)) || null,
   };
 }
 

@@ -31,6 +31,19 @@ export interface Circumstances extends Service {
   nowMs: number;
 }
 
+/** All that a model's rates follow from. */
+interface Terms {
+  standard: ModelPrice;
+  changes: ModelPrice | undefined;
+  factor: number;
+  aboveTokens: number;
+  upToTokens: number;
+}
+
+/** Each call asks for its rates several times, and a model has only a few sets of them. */
+const workedOut = new WeakMap<PricedModel, (Terms & { rates: Rates })[]>();
+
+const NO_PRICES: ModelPrice = {};
 /** The catalogue is in dollars per million tokens, and per thousand of anything else. */
 const NANO_PER_MTOK_USD = 1_000;
 const NANO_PER_KCOUNT_USD = 1_000_000;
@@ -74,7 +87,7 @@ function standardPrices({ entry, peaksOnWeekdays }: PricedModel, nowMs: number):
     entry.prices.findLast(
       (each) => (hasPeaks || each.constraint?.type !== "time_of_date") && isInForce(each, nowMs),
     ) ?? entry.prices[0];
-  return current?.prices ?? {};
+  return current?.prices ?? NO_PRICES;
 }
 
 /** Only the prices that differ from the standard tier's. */
@@ -103,7 +116,7 @@ function pricesOfTier(
   return { changes: tierPrices(model, "priority", nowMs), factor: UNLISTED_TIER_FACTOR };
 }
 
-export function ratesOf(model: PricedModel, circumstances: Circumstances): Rates {
+export function ratesOf(model: PricedModel, circumstances: Circumstances): Readonly<Rates> {
   const { tier, speed, region, inputTokens, nowMs } = circumstances;
   const standard = standardPrices(model, nowMs);
   const { changes, factor: tierFactor } = pricesOfTier(model, tier, nowMs);
@@ -114,9 +127,29 @@ export function ratesOf(model: PricedModel, circumstances: Circumstances): Rates
     (region === "us" ? model.regionFactor : 1) *
     (region === "regional" ? model.cloudRegionFactor : 1);
 
+  const known = workedOut.get(model) ?? [];
+  for (const each of known) {
+    const isAlike =
+      each.standard === standard && each.changes === changes && each.factor === factor;
+    if (isAlike && inputTokens > each.aboveTokens && inputTokens <= each.upToTokens)
+      return each.rates;
+  }
+  const terms = { standard, changes, factor, aboveTokens: -Infinity, upToTokens: Infinity };
+  const rates = workOut(model, terms, inputTokens);
+  workedOut.set(model, [...known, { ...terms, rates }]);
+  return rates;
+}
+
+/** Narrows the terms to the sizes of input that meet the same prices. */
+function workOut(model: PricedModel, terms: Terms, inputTokens: number): Rates {
+  const { standard, changes, factor } = terms;
   function usd(key: string): number | undefined {
     const price = changes?.[key] ?? standard[key] ?? UNLISTED_AUDIO.get(model.entry.id)?.[key];
     if (typeof price !== "object") return price;
+    for (const { start } of price.tiers) {
+      if (inputTokens > start) terms.aboveTokens = Math.max(terms.aboveTokens, start);
+      else terms.upToTokens = Math.min(terms.upToTokens, start);
+    }
     return price.tiers.findLast(({ start }) => inputTokens > start)?.price ?? price.base;
   }
   const perToken = (usdPerMillion: number): number => usdPerMillion * NANO_PER_MTOK_USD * factor;

@@ -1,3 +1,4 @@
+import * as fc from "fast-check";
 import { expect, test } from "vitest";
 import { PROVIDERS } from "@/lib/guard/dialects/providers";
 import { createPriceBook } from "@/lib/guard/pricing/price-book";
@@ -21,4 +22,23 @@ test.each([
   const standard = { tier: null, speed: null, region: null, inputTokens: 0 };
   const rates = ratesOf(model, { ...standard, ...service, nowMs: Date.parse(time) });
   expect(rates.output / 1_000).toBeCloseTo(usd, 9);
+});
+
+test("a model's rates do not depend on what it was asked before", () => {
+  const find = (name: string) => createPriceBook(PROVIDERS.custom).find(name)!;
+  const names = fc.constantFrom("gemini-2.5-pro", "claude-sonnet-4-5", "gpt-5.4", "deepseek-flash");
+  const circumstances = fc.record({
+    tier: fc.constantFrom(null, "flex", "priority", "unheard-of"),
+    speed: fc.constantFrom(null, "fast"),
+    region: fc.constantFrom(null, "us", "regional"),
+    inputTokens: fc.constantFrom(0, 199_999, 200_000, 200_001, 272_000, 272_001, Infinity),
+    nowMs: fc.constantFrom(FRIDAY_PEAK, "2026-12-19T02:00:00Z").map(Date.parse),
+  });
+
+  fc.assert(
+    fc.property(names, fc.array(circumstances, { size: "large" }), (name, asked) => {
+      const model = find(name);
+      for (const each of asked) expect(ratesOf(model, each)).toEqual(ratesOf({ ...model }, each));
+    }),
+  );
 });
