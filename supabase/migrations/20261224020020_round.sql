@@ -26,7 +26,8 @@ declare
   v_id uuid;
   v_locked uuid[] := '{}';
   v_statuses text[];
-  v_current uuid[];
+  v_place integer;
+  v_current uuid[] := '{}';
   v_settled public.usage_events[];
   v_spent bigint[];
   v_held bigint[];
@@ -47,19 +48,20 @@ begin
     end if;
   end loop;
 
-  select array_agg(status order by n), array_agg(id) filter (where status = 'done')
-  into v_statuses, v_current
-  from (
-    select given.id, n, case
+  -- An aggregate or a sort here would cost a lone call more than the look-up does.
+  v_statuses := array(
+    select case
       when given.id = any(v_locked) then 'locked'
       else coalesce((
-        select case when policy_version <> p_project_versions[n] or p_platform_versions[n]
+        select case when policy_version <> project_version or platform_version
           <> (select policy_version from private.platform where only_row) then 'stale' else 'done' end
         from public.projects where id = given.id), 'erased')
-      end as status
-    from unnest(p_project_ids) with ordinality as given (id, n)
-    offset 0
-  ) projects;
+      end
+    from (select unnest(p_project_ids) as id, unnest(p_project_versions) as project_version,
+      unnest(p_platform_versions) as platform_version) given);
+  foreach v_place in array array_positions(v_statuses, 'done') loop
+    v_current := v_current || p_project_ids[v_place];
+  end loop;
 
   if p_events is not null then
     v_settled := private.record_events(
@@ -95,7 +97,8 @@ begin
       array_agg(project_id) filter (where is_overdue)
     into v_spent, v_held, v_calls, v_missed, v_overdue
     from (
-      select wanted.*, open.calls, open.held, open.is_overdue,
+      select project_id, n, amount, need, min_spent, max_spent, min_share, max_share,
+        open.calls, open.held, open.is_overdue,
         -- A request counts from the moment that it is held. No settlement gives it back.
         ended.spent + case metric when 'requests' then open.calls else 0 end as spent
       from rows from (json_to_recordset(p_counters) as (
@@ -127,6 +130,7 @@ begin
               when 'model' then model_family when 'key' then key_id::text
               when 'connection' then connection_id::text when 'run' then run_id end
         ) open
+      offset 0
     ) counters;
   end if;
 

@@ -43,7 +43,7 @@ const MAX_OUTAGE_MS = 3_600_000;
 /** The anomaly rule sees all but this share of its threshold before the next hold is placed. */
 const UNSEEN_SHARE = 0.001;
 /** Holds wait for the merge that shares their round, so a busy project's merges are kept short. */
-const MERGE_EVENTS = 32;
+const MERGE_EVENTS = 128;
 /** Past this many holds times counters, reading them would keep other projects waiting. */
 const MAX_SHARED_READS = 20_000;
 /** Data exceptions and broken constraints, which no retry can mend. */
@@ -238,7 +238,8 @@ export class ProjectLedger<Policy extends LimitSet, Outcome> {
     this.#hasOverdueHolds = done.hasOverdueHolds;
     this.#isWanted ||= done.hasOverdueHolds || (mayGoOn && this.#queue.size > 0);
     this.#isMergeDue ||= !isAllAdmitted;
-    const openHolds = Math.max(0, ...done.values.values().map(({ calls }) => calls));
+    let openHolds = 0;
+    for (const { calls } of done.values.values()) openHolds = Math.max(openHolds, calls);
     this.#isHeavy = openHolds * done.values.size > MAX_SHARED_READS;
   }
 

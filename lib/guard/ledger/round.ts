@@ -14,6 +14,8 @@ export const ROUND_TIMEOUT_MS = 4_000;
 /** How long a project's lock, or a row of its own, may stay taken before its calls are refused. */
 export const LOCKED_TIMEOUT_MS = 3_000;
 const LOCK_NOT_AVAILABLE = "55P03";
+const ROUND_SQL =
+  "select private.ledger_round($1, $2, $3, $4, $5, $6, $7, $8, $9), pg_backend_pid()";
 
 /** A counter to read. Holds are placed on it only if it is within every bound that is given. */
 export interface CounterBounds {
@@ -86,29 +88,46 @@ const replySchema = z.object({
  */
 const directClients = new WeakSet<pg.PoolClient>();
 
+/** The driver would copy a query's settings and build a result for it, which a lone call can feel. */
+class RoundQuery extends pg.Query {
+  name: string | undefined;
+  readonly query_timeout = ROUND_TIMEOUT_MS;
+  /** As text. It stands only once the query has ended, since the commit comes after it. */
+  row: string[] = [];
+
+  handleRowDescription(): void {}
+
+  handleDataRow({ fields }: { fields: string[] }): void {
+    this.row = fields;
+  }
+}
+
+function askLedger(client: pg.PoolClient, values: unknown[]): Promise<string[]> {
+  return new Promise((resolve, reject) => {
+    const query = new RoundQuery(ROUND_SQL, values, (error) => {
+      if (error) reject(error);
+      else resolve(query.row);
+    });
+    if (directClients.has(client)) query.name = "ledger_round";
+    client.query(query);
+  });
+}
+
 /** Only a round of one project may wait for a lock, and then only briefly. */
 export async function sendRound(
   client: pg.PoolClient,
   { nowMs, waits, parts }: { nowMs: number; waits: boolean; parts: Part[] },
 ): Promise<PartResult[]> {
-  const query = {
-    name: directClients.has(client) ? "ledger_round" : undefined,
-    text: "select private.ledger_round($1, $2, $3, $4, $5, $6, $7, $8, $9) as reply, pg_backend_pid() as pid",
-    values: [isoTime(nowMs), waits, ...encodeRound(parts)],
-    query_timeout: ROUND_TIMEOUT_MS,
-  };
+  const values = [isoTime(nowMs), waits, ...encodeRound(parts)];
   try {
-    const { rows } = await client.query<{ reply: unknown; pid: number }>(query);
-    if ("processID" in client && client.processID === rows[0]?.pid) directClients.add(client);
-    return readReply(parts, replySchema.parse(rows[0]?.reply));
+    const [reply = "", pid] = await askLedger(client, values);
+    if ("processID" in client && client.processID === Number(pid)) directClients.add(client);
+    return readReply(parts, replySchema.parse(JSON.parse(reply)));
   } catch (cause) {
     directClients.delete(client);
     if (!isRolledBack(cause)) throw new RoundInDoubt(`The ledger did not answer: ${String(cause)}`);
     if (cause.code !== LOCK_NOT_AVAILABLE) throw cause;
     return parts.map(() => ({ status: "locked" }));
-  } finally {
-    // The driver's callbacks are made in the old generation, and would keep these with them.
-    query.values.length = 0;
   }
 }
 
