@@ -54,6 +54,8 @@ export function shortenId(id: string): string {
 
 /** A version 7 UUID. These sort by time, so new events land together in their index. */
 export function newEventId(nowMs: number): string {
-  const time = nowMs.toString(16).padStart(12, "0");
-  return `${time.slice(0, 8)}-${time.slice(8)}-7${randomUUID().slice(15)}`;
+  const hex = (part: number, digits: number): string => part.toString(16).padStart(digits, "0");
+  // The whole time is no small integer, which V8 is slow to print.
+  const [high, low] = [Math.floor(nowMs / 0x10000), nowMs % 0x10000];
+  return `${hex(high, 8)}-${hex(low, 4)}-7${randomUUID().slice(15)}`;
 }

@@ -76,7 +76,7 @@ export function createProxy(
     keys: new KeyDirectory(services),
     loops: new LoopDetector(services.env.SIGNING_SECRET),
     upstream: new Upstream(services, options.resolve),
-    project: (projectId) => projects.memo(projectId),
+    project: (projectId) => projects.get(projectId) ?? projects.memo(projectId),
     polling: new Set(),
     onCall: options.pollsOnCalls ? pollIfDue : undefined,
   };

@@ -50,6 +50,10 @@ export async function readBody(
   const length = Number(headers["content-length"]);
   if (length > MAX_BODY_BYTES) return TOO_LARGE;
   const encoding = headerText(headers, "content-encoding")?.toLowerCase() ?? "identity";
+  const isAllHere = length <= SMALL_BODY_BYTES && body.readableLength === length;
+  const whole: unknown = isAllHere && encoding === "identity" && body.read();
+  if (Buffer.isBuffer(whole)) return whole;
+
   let room: Promise<boolean> | undefined;
   const reserve = (): Promise<boolean> =>
     (room ??= space.reserve((encoding === "identity" && length) || MAX_BODY_BYTES));
