@@ -40,4 +40,17 @@ export default defineConfig(
       ],
     },
   },
+  {
+    files: ["tests/**/*.ts"],
+    rules: {
+      "no-restricted-syntax": [
+        "error",
+        {
+          selector:
+            "ExpressionStatement > [callee.object.name='fc'][callee.property.name='assert']",
+          message: "Await it, or the test passes whatever it finds.",
+        },
+      ],
+    },
+  },
 );

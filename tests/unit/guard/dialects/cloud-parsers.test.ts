@@ -45,7 +45,7 @@ describe.each([
     Buffer.concat([chunkFrame({ generation: "Grüße" }), chunkFrame(METRICS)]),
   ],
 ])("%s", (_, path, bytes) => {
-  test("give the same usage wherever they are cut", () => {
+  test("give the same usage wherever they are cut", async () => {
     const everyByte = [...bytes.keys()];
     const holds = fc.property(fc.array(fc.nat(), { maxLength: 12 }), (cuts) => {
       expect(meter(path, bytes, cuts)).toMatchObject({
@@ -54,7 +54,7 @@ describe.each([
         passes: [{ input: 277, output: 5 }],
       });
     });
-    fc.assert(holds, { ...RUNS, examples: [[everyByte]] });
+    await fc.assert(holds, { ...RUNS, examples: [[everyByte]] });
   });
 
   test("are never taken for exact when their end is missing", () => {
@@ -64,7 +64,7 @@ describe.each([
   });
 });
 
-test("no damaged frame gives a count", () => {
+test("no damaged frame gives a count", async () => {
   const bytes = converseStream({ inputTokens: 277, outputTokens: 5 });
   const holds = fc.property(
     fc.nat(bytes.length - 1),
@@ -76,7 +76,7 @@ test("no damaged frame gives a count", () => {
       expect(meter(CONVERSE, damaged, cuts)).toMatchObject({ final: false, passes: [] });
     },
   );
-  fc.assert(holds, RUNS);
+  await fc.assert(holds, RUNS);
 });
 
 /** JSON made of the words that the formats read, in any arrangement. */
@@ -91,7 +91,7 @@ function jsonOf(words: string) {
 
 test.each([GEMINI, CONVERSE, INVOKE, "/v1beta/models/gemini-embedding-2:batchEmbedContents"])(
   "any body sent to %s is refused with a reason, or takes the limit that we write",
-  (path) => {
+  async (path) => {
     const { dialect, inPath } = matchRoute("POST", path)!;
     const parse = (body: object) =>
       dialect!.parse({ ...CONTENTS, requests: [], ...body, ...inPath!.fields }, PROVIDERS.custom);
@@ -113,12 +113,12 @@ test.each([GEMINI, CONVERSE, INVOKE, "/v1beta/models/gemini-embedding-2:batchEmb
         request: { outputLimit: 5, outputLimitBinds: true },
       });
     });
-    fc.assert(holds, RUNS);
+    await fc.assert(holds, RUNS);
     expect(accepted).toBeGreaterThan(50);
   },
 );
 
-test("any usage gives whole counts that are not negative, or none", () => {
+test("any usage gives whole counts that are not negative, or none", async () => {
   const usages = jsonOf(
     "promptTokenCount totalTokenCount candidatesTokenCount cachedContentTokenCount promptTokensDetails modality AUDIO tokenCount inputTokens outputTokens cacheWriteInputTokens cacheDetails ttl 1h",
   );
@@ -135,7 +135,7 @@ test("any usage gives whole counts that are not negative, or none", () => {
     expect(counts.filter((each) => !Number.isInteger(each) || each < 0)).toEqual([]);
     counted += reports.filter(({ final }) => final).length;
   });
-  fc.assert(holds, RUNS);
+  await fc.assert(holds, RUNS);
   expect(counted).toBeGreaterThan(100);
 });
 

@@ -127,7 +127,7 @@ test.each([
   ["/completions", "gpt-3.5-turbo-instruct", "text_completion"],
 ])(
   "any call to %s on %s is refused or held, and no reply makes its estimate free",
-  (path, model, type) => {
+  async (path, model, type) => {
     const file = { mostSeconds: 20, likelySeconds: 5 };
     let accepted = 0;
     const property = fc.property(
@@ -148,7 +148,7 @@ test.each([
           expectAmounts([call.charge(reply)?.costNano ?? 0, call.estimate(reply).costNano - 1]);
       },
     );
-    fc.assert(property, { ...RUNS, numRuns: 300 });
+    await fc.assert(property, { ...RUNS, numRuns: 300 });
     expect(accepted).toBeGreaterThan(75);
   },
 );

@@ -24,7 +24,7 @@ test.each([
   expect(rates.output / 1_000).toBeCloseTo(usd, 9);
 });
 
-test("a model's rates do not depend on what it was asked before", () => {
+test("a model's rates do not depend on what it was asked before", async () => {
   const find = (name: string) => createPriceBook(PROVIDERS.custom).find(name)!;
   const names = fc.constantFrom("gemini-2.5-pro", "claude-sonnet-4-5", "gpt-5.4", "deepseek-flash");
   const circumstances = fc.record({
@@ -35,10 +35,11 @@ test("a model's rates do not depend on what it was asked before", () => {
     nowMs: fc.constantFrom(FRIDAY_PEAK, "2026-12-19T02:00:00Z").map(Date.parse),
   });
 
-  fc.assert(
+  await fc.assert(
     fc.property(names, fc.array(circumstances, { size: "large" }), (name, asked) => {
       const model = find(name);
       for (const each of asked) expect(ratesOf(model, each)).toEqual(ratesOf({ ...model }, each));
     }),
+    { seed: 1 },
   );
 });
