@@ -42,7 +42,7 @@ const MAX_RETRY_MS = 1_000;
 const MAX_OUTAGE_MS = 3_600_000;
 /** The anomaly rule sees all but this share of its threshold before the next hold is placed. */
 const UNSEEN_SHARE = 0.001;
-/** Holds wait for the merge that shares their round, so a busy project's merges are kept short. */
+/** A merge's counters cost the same for any number of events, but the holds in its round wait for all. */
 const MERGE_EVENTS = 128;
 /** Past this many holds times counters, reading them would keep other projects waiting. */
 const MAX_SHARED_READS = 20_000;

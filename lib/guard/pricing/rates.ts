@@ -42,6 +42,7 @@ interface Terms {
 
 /** Each call asks for its rates several times, and a model has only a few sets of them. */
 const workedOut = new WeakMap<PricedModel, (Terms & { rates: Rates })[]>();
+const MAX_SETS_KEPT = 16;
 
 const NO_PRICES: ModelPrice = {};
 /** The catalogue is in dollars per million tokens, and per thousand of anything else. */
@@ -136,7 +137,7 @@ export function ratesOf(model: PricedModel, circumstances: Circumstances): Reado
   }
   const terms = { standard, changes, factor, aboveTokens: -Infinity, upToTokens: Infinity };
   const rates = workOut(model, terms, inputTokens);
-  workedOut.set(model, [...known, { ...terms, rates }]);
+  workedOut.set(model, [...known, { ...terms, rates }].slice(-MAX_SETS_KEPT));
   return rates;
 }
 
