@@ -30,11 +30,12 @@ export function bufferedOutput(): DestinationStream {
   // Its own `minLength` would measure all that it has gathered again for each line.
   const output = pino.destination({ sync: false, maxLength: MAX_UNWRITTEN_BYTES });
   const lines: string[] = [];
-  const flush = (): void => void (lines.length > 0 && output.write(lines.splice(0).join("")));
-  process.prependListener("exit", flush);
+  const take = (): string => lines.splice(0).join("");
+  // A write that only begins now would not be waited for.
+  process.on("exit", () => pino.destination({ sync: true }).write(take()));
   return {
     write(line) {
-      if (lines.push(line) === 1) setTimeout(flush, GATHER_MS).unref();
+      if (lines.push(line) === 1) setTimeout(() => output.write(take()), GATHER_MS).unref();
     },
   };
 }

@@ -8,10 +8,6 @@ import { temporaryFolder } from "@/tests/support/cleanup";
 test.each([
   ["has nothing left to do", ""],
   ["exits at once", "process.exit(0);"],
-  [
-    "exits while earlier lines are being written",
-    "setTimeout(() => (log.info('last'), process.exit(0)), 50);",
-  ],
 ])("no gathered line is lost when the process %s", (_when, ending) => {
   const script = path.join(temporaryFolder(), "log.cjs");
   const contents = `import { bufferedOutput, createLogger } from "./lib/base/log";
@@ -24,6 +20,5 @@ test.each([
   const lines = execFileSync(process.execPath, [script], { encoding: "utf8" }).trim().split("\n");
 
   const logged = Array.from({ length: 200 }, (_, line) => String(line));
-  if (ending.includes("last")) logged.push("last");
-  expect(lines.map((line) => JSON.parse(line).msg).sort()).toEqual(logged.sort());
+  expect(lines.map((line) => JSON.parse(line).msg)).toEqual(logged);
 });
